@@ -24,13 +24,17 @@ class SingleCloud:
         self._start_afresh()
 
     def _start_afresh(self) -> None:
-        self.weights = np.full(self.n, 1 / self.n)
-        # The logarithms are not normalised: their exponentials sum to `_total`.
-        self._log_w, self._total = np.zeros(self.n), float(self.n)
+        # The weights are not normalised: they sum to `_total`.
+        self._w, self._log_w = np.ones(self.n), np.zeros(self.n)
+        self._total = float(self.n)
+
+    @property
+    def weights(self) -> Array:
+        return self._w / self._total
 
     @property
     def ess(self) -> Any:
-        return 1 / self.weights.dot(self.weights)
+        return self._total**2 / self._w.dot(self._w)
 
     def resample(self, which: Any, scheme: str) -> Array:
         """Resample, and return the ancestors. `which` can only mean this filter."""
@@ -54,18 +58,19 @@ class SingleCloud:
             self.log_likelihood = -math.inf
             self._start_afresh()
             return
-        log_w -= largest
-        w = np.exp(log_w, out=self.weights)
+        if abs(largest) > 30:  # Rescale long before anything can overflow or vanish.
+            log_w -= largest
+            self.log_likelihood += largest
+        w = np.exp(log_w, out=self._w)
         total = float(w.dot(self._ones))  # This starts three times sooner than w.sum().
-        w *= 1 / total
-        self.log_likelihood += largest + math.log(total / self._total)
+        self.log_likelihood += math.log(total / self._total)
         self._total = total
 
     def moments(self) -> tuple[Any, Any]:
         """Return the weighted mean and variance."""
-        w, x = self.weights, self.x
+        w, x = self._w, self.x
         average: Any = w.dot if x.ndim <= 2 else partial(np.tensordot, w, axes=1)
-        mean = average(x)
+        mean = average(x) / self._total
         squares = x - mean
         squares *= squares
-        return mean, average(squares)
+        return mean, average(squares) / self._total
