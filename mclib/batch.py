@@ -19,6 +19,11 @@ BatchFunction: TypeAlias = Callable[[Array], Any]
 # What code raises when it gets an array of a shape or type that it did not expect.
 CODE_ERRORS = (IndexError, TypeError, ValueError)
 
+# Users' functions run with NumPy's warnings off, and their results get checked instead:
+# np.where(x > 0, np.log(x), -np.inf) is correct code. A `bare_` function leaves this to
+# its caller, so that a loop can turn them off once for all its steps.
+quietly = np.errstate(divide="ignore", invalid="ignore", over="ignore")
+
 CONVENTION = (
     "mclib passes n points at once, in an array of shape (n,) or (n, d), and expects n "
     "values back: write np.sum(x**2, axis=1) for np.sum(x**2), x[:, 0] for x[0] and "
@@ -51,11 +56,14 @@ def pointwise(f: Callable[[Any], Any]) -> BatchFunction:
     return batched
 
 
-@np.errstate(divide="ignore", invalid="ignore", over="ignore")
-def _call(f: BatchFunction, x: Array, name: str) -> Array:
-    # The copy keeps our points safe from `x -= mean`. NumPy's warnings are off because
-    # np.where(x > 0, np.log(x), -np.inf) is correct code; the results get checked.
-    return as_array(f(x.copy()), f"The result of {name}").astype(float)
+def _bare_call(f: BatchFunction, x: Array, name: str) -> Array:
+    values = f(x.copy())  # The copy keeps our points safe from `x -= mean`.
+    if type(values) is not np.ndarray or values.dtype.kind != "f":
+        values = as_array(values, f"The result of {name}")
+    return values.astype(float)
+
+
+_call = quietly(_bare_call)
 
 
 def _wrong_shape(name: str, found: tuple[int, ...], x: Array) -> ValueError:
@@ -113,19 +121,19 @@ def _differ(a: Array, b: Array) -> bool:
     return not np.allclose(a, b, rtol=1e-5, atol=1e-8, equal_nan=True)
 
 
-def shaped_values(f: BatchFunction, x: Array, name: str, vector: bool) -> Array:
+def bare_values(f: BatchFunction, x: Array, name: str, vector: bool) -> Array:
     """Evaluate `f` on a batch, and check only the shape of the result."""
     if len(x) == 1:  # SciPy drops the batch axis of a single point, so send it twice.
-        return shaped_values(f, np.concatenate([x, x]), name, vector)[:1]
-    values = _call(f, x, name)
+        return bare_values(f, np.concatenate([x, x]), name, vector)[:1]
+    values = _bare_call(f, x, name)
     if (values.shape[:1] if vector else values.shape) != (len(x),):
         raise _wrong_shape(name, values.shape, x)
     return values
 
 
-def log_density(log_p: BatchFunction, x: Array, name: str = "log_p") -> Array:
+def bare_log_density(log_p: BatchFunction, x: Array, name: str = "log_p") -> Array:
     """Evaluate a log-density on a batch: one value a point, finite or ``-inf``."""
-    values = shaped_values(log_p, x, name, vector=False)
+    values = bare_values(log_p, x, name, vector=False)
     if not values[values.argmax()] < np.inf:  # argmax finds a NaN if there is one.
         i = np.flatnonzero(~(values < np.inf))[0]
         raise ValueError(
@@ -133,6 +141,18 @@ def log_density(log_p: BatchFunction, x: Array, name: str = "log_p") -> Array:
             "finite, or -inf outside the support: np.where(inside, value, -np.inf)."
         )
     return values
+
+
+@quietly
+def shaped_values(f: BatchFunction, x: Array, name: str, vector: bool) -> Array:
+    """Call `bare_values` with NumPy's warnings off."""
+    return bare_values(f, x, name, vector)
+
+
+@quietly
+def log_density(log_p: BatchFunction, x: Array, name: str = "log_p") -> Array:
+    """Call `bare_log_density` with NumPy's warnings off."""
+    return bare_log_density(log_p, x, name)
 
 
 def evaluate(f: BatchFunction, x: Array, name: str = "f") -> Array:

@@ -24,9 +24,12 @@ class GaussianStep:
     factor: Array
 
     def draw(self, n: int, rng: np.random.Generator) -> Array:
-        noise = rng.standard_normal((n, len(self.factor)))
+        return self.colour(rng.standard_normal((n, len(self.factor))))
+
+    def colour(self, white: Array) -> Array:
+        """Give rows of standard Gaussians the covariance of the step."""
         a = self.factor
-        return noise * a if a.ndim == 1 else noise.dot(a.T)
+        return white * a if a.ndim == 1 else white @ a.T
 
     @property
     def cov(self) -> Array:

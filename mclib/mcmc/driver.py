@@ -14,6 +14,7 @@ from ..progress import progress_bar
 from .chains import Chains
 from .gibbs import Gibbs
 from .kernel import Kernel, State, is_kernel
+from .long_walk import is_plain_walk, long_walk
 from .start import as_start, first_state, restore_integers
 
 
@@ -83,17 +84,20 @@ def sample(
             if hasattr(kernel, "adapt"):
                 state = kernel.adapt(state, i, warmup)
             advance(1)
-        for i in range(n_draws):
-            for _ in range(thin):
-                before = np.array(state.x)
-                state = kernel.step(state, rng)
-                accepted[i] += was_accepted(state, before)
-                if getattr(state, "diverged", None) is not None:
-                    if diverged is None:
-                        diverged = np.zeros((len(x0), n_draws), dtype=int)
-                    diverged[:, i] += state.diverged
-            draws[:, i] = keep(as_points(state.x, x0.shape, "kernel.step"))
-            advance(thin)
+        if thin == 1 and record is None and is_plain_walk(kernel, state):
+            state = long_walk(kernel, state, draws, accepted, rng, advance)
+        else:
+            for i in range(n_draws):
+                for _ in range(thin):
+                    before = np.array(state.x)
+                    state = kernel.step(state, rng)
+                    accepted[i] += was_accepted(state, before)
+                    if getattr(state, "diverged", None) is not None:
+                        if diverged is None:
+                            diverged = np.zeros((len(x0), n_draws), dtype=int)
+                        diverged[:, i] += state.diverged
+                draws[:, i] = keep(as_points(state.x, x0.shape, "kernel.step"))
+                advance(thin)
     if record is None:
         draws = restore_integers(draws, x0)
     if isinstance(state, State):
