@@ -11,7 +11,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..batch import CODE_ERRORS, BatchFunction, check_batched, shaped_values
+from ..batch import (
+    CODE_ERRORS,
+    BatchFunction,
+    bare_values,
+    check_batched,
+    quietly,
+    shaped_values,
+)
 from ..inputs import Array, as_array, show
 
 _SPACINGS = 1e-13 * 4.0 ** np.arange(40)
@@ -24,12 +31,18 @@ def raw_log_p(log_p: BatchFunction, x: Array) -> Array:
     return shaped_values(log_p, x, "log_p", vector=False)
 
 
-def gradient(grad_log_p: BatchFunction, x: Array) -> Array:
+def bare_gradient(grad_log_p: BatchFunction, x: Array) -> Array:
     """Evaluate a gradient on a batch, leaving NaN and infinity to the caller."""
-    values = shaped_values(grad_log_p, x, "grad_log_p", vector=True)
+    values = bare_values(grad_log_p, x, "grad_log_p", vector=True)
     if values.shape != x.shape:
         raise _wrong_shape(values.shape, x.shape)
     return values
+
+
+@quietly
+def gradient(grad_log_p: BatchFunction, x: Array) -> Array:
+    """Call `bare_gradient` with NumPy's warnings off."""
+    return bare_gradient(grad_log_p, x)
 
 
 def _wrong_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> ValueError:

@@ -6,6 +6,8 @@ changes quickly, so that one that starts far away can stride in. Later they shar
 The mass and the path length are fitted at the end of each of a series of windows, which
 grow longer. On a Gaussian of width ``w``, a path of duration ``π w / 2`` ends at an
 independent point. That is the average duration, with ``w`` the target's longest width.
+Many chains give a window more draws than a fit can use, and then warm-up saves work by
+halving the paths. It ends on whole paths, because the step size has to suit those.
 """
 
 import math
@@ -66,6 +68,7 @@ class Tuner:
         self.duration, self.reach = math.inf, 1.0
         self.streak = np.zeros(len(grad))  # Of steps that were sure to be accepted.
         self.window: list[tuple[Array, ...]] = []
+        self.halves_paths = False
         self.settled: list[float] = []
 
     def update(self, state: State, i: int, warmup: int) -> None:
@@ -89,9 +92,14 @@ class Tuner:
             if self.learns_step and self.reach < 1:
                 self.step_size = np.minimum(self.step_size, self.reach * self.duration)
             most = 8 if searching else MAX_STEPS
-            self.n_steps = min(self._n_steps(median(self.step_size)), most)
+            share = 0.5 if self.halves_paths and progress <= _SETTLE else 1
+            self.n_steps = min(self._n_steps(median(self.step_size), share), most)
+        if (warmup - 1 - i) % 10 == 0:
+            self._refuse_runaway(state.x)
+
+    def _refuse_runaway(self, x: Array) -> None:
         stride = self.step_size.max() * np.abs(self.metric.factor).max()
-        if max(stride, np.abs(state.x).max()) > 1e30:
+        if max(stride, np.abs(x).max()) > 1e30:
             raise ValueError(
                 "The chains ran away in warm-up, so log_p seems to have no finite "
                 "integral. Check its sign, and that every parameter enters it."
@@ -104,19 +112,19 @@ class Tuner:
             step_size = math.exp(np.mean(self.settled[len(self.settled) // 4 :]))
         return Tuning(step_size, self._n_steps(step_size), self.metric)
 
-    def _n_steps(self, step_size: float) -> int:
+    def _n_steps(self, step_size: float, share: float = 1) -> int:
         if self.given_n_steps is not None or self.duration == math.inf:
             return self.n_steps
-        # Paths take from 1 to 2 n - 1 steps; the longest lasts twice the duration.
-        n = round(self.reach * self.duration / step_size + 0.5 + 1e-6)
+        # Round up, but not on account of a last digit.
+        n = round(share * self.reach * self.duration / step_size + 0.5 + 1e-6)
         return min(max(n, 1), MAX_STEPS)
 
     def _update_step(
         self, state: State, outside: Array, searching: bool, settling: bool
     ) -> None:
         # Rounded for the same reason as in `coarse`.
-        chance = np.exp(np.minimum(state.log_ratio, 0)).round(3)
-        self.streak = np.where(chance == 1, self.streak + 1, 0)
+        chance = np.rint(1000 * np.exp(np.minimum(state.log_ratio, 0))) / 1000
+        self.streak = (self.streak + 1) * (chance == 1)
         if searching:
             change = chance - 0.6 - state.diverged
         else:
@@ -131,7 +139,7 @@ class Tuner:
         if not settling:
             self.step_size = np.maximum(self.step_size * np.exp(change), 1e-100)
         else:
-            shared = np.log(median(self.step_size)) + 0.5 * change.mean()
+            shared = math.log(median(self.step_size)) + 0.5 * change.sum() / len(change)
             self.settled.append(shared)
             self.step_size = np.full(len(change), math.exp(shared))
 
@@ -158,6 +166,9 @@ class Tuner:
             if after > 0:
                 self.step_size = np.minimum(self.step_size * coarse(before / after), 2)
         if width := longest_width(self.metric.whiten(x)):
+            # While the duration still grows, the chains need their whole paths.
+            steady = math.pi / 2 * width < 1.15 * self.duration < math.inf
+            self.halves_paths = steady and moves >= enough
             self.duration = math.pi / 2 * width
 
 
@@ -167,10 +178,11 @@ def _pool(x: Array, grad: Array, moved: Array, metric: Metric) -> tuple[Array, A
     # Centre each chain on its own mean: a gap between chains is no guide to a step.
     x, grad = x - x.mean(axis=0), grad - grad.mean(axis=0)
     # Scale down a chain that is still travelling, or it would drown the rest.
-    excess = np.ones(x.shape[1])
-    for rows in (metric.whiten(x), metric.force(grad)):
-        spread = np.abs(rows).max(axis=2).mean(axis=0)
-        if typical := np.quantile(spread, 0.5, method="lower"):
+    excess, d = np.ones(x.shape[1]), x.shape[2]
+    for rows in (metric.whiten(x.reshape(-1, d)), metric.force(grad.reshape(-1, d))):
+        # NumPy is slow to reduce along a short last axis, so put it first.
+        spread = np.abs(rows.T.copy()).max(axis=0).reshape(len(x), -1).mean(axis=0)
+        if typical := np.sort(spread)[(len(spread) - 1) // 2]:
             excess = np.maximum(excess, spread / (2 * typical))
-    x, grad = ((a / excess[:, None]).reshape(-1, a.shape[2]) for a in (x, grad))
+    x, grad = ((a / excess[:, None]).reshape(-1, d) for a in (x, grad))
     return x, grad

@@ -5,13 +5,14 @@ reversible and keep volume, so accepting the end of the path with probability
 ``min(1, exp(-change in energy))`` leaves the target invariant.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
-from ..batch import BatchFunction
-from ..inputs import Array, all_finite, as_count
-from .gradient import gradient, raw_log_p
+from ..batch import BatchFunction, bare_values, quietly
+from ..inputs import Array, as_count
+from .gradient import bare_gradient
 from .gradient_kernel import MAX_ENERGY_ERROR, GradientKernel, accept_with_gradient
 from .kernel import State
 from .mass import Metric
@@ -44,8 +45,9 @@ class HMC(GradientKernel):
         matrix. A good one is the *inverse* of the target's covariance.
     jitter : bool
         Draw each path's number of steps evenly from 1 to ``2 * n_steps - 1``. Without
-        this, a path that lasts a whole period of the motion ends where it began.
-        If the step size is learnt, one path in five also takes steps a quarter as long.
+        this, a path that lasts a whole period of the motion ends where it began. A
+        learnt `n_steps` already suits the target, so it varies only by half, either
+        way. If the step size is learnt, one path in ten takes steps a quarter as long.
     target_acceptance : float
         What the learnt step size aims for. Raise it if there are divergences.
     check_gradient : bool
@@ -59,7 +61,7 @@ class HMC(GradientKernel):
     ... )
     >>> chains = mc.sample(kernel, np.ones((4, 2)), 1000, warmup=200, rng=0)
     >>> chains.expect(lambda x: x / sd), chains.divergences
-    (Estimate([0.004 ± 0.015, -0.007 ± 0.017]), 0)
+    (Estimate([-0.022 ± 0.014, 0.010 ± 0.013]), 0)
     >>> (np.diag(chains.state.tuning.mass) ** -0.5).round(2).tolist()
     [0.01, 100.0]
     """
@@ -82,29 +84,35 @@ class HMC(GradientKernel):
         )
         self.jitter = jitter
 
-    @np.errstate(over="ignore", invalid="ignore")
+    @quietly
     def step(self, state: State, rng: np.random.Generator) -> State:
-        tuning = state.tuning
-        n = int(rng.integers(1, 2 * tuning.n_steps)) if self.jitter else tuning.n_steps
-        epsilon = tuning.step_size
-        if self.jitter and self.step_size is None:
-            # An occasional short step lets a chain into the target's narrow corners.
-            epsilon = epsilon * np.where(rng.random(len(state.x)) < 0.2, 0.25, 1)
+        epsilon, n = self._choose_path(state.tuning, rng)
         v = rng.standard_normal((len(state.x), state.x[0].size))
         y, w, grad, broke = leapfrog(
-            self.grad_log_p, state.x, v, state.grad, epsilon, n, tuning.metric
+            self.grad_log_p, state.x, v, state.grad, epsilon, n, state.tuning.metric
         )
-        log_p_y = raw_log_p(self.log_p, y)
-        kinetic_rise = 0.5 * (np.vecdot(w, w) - np.vecdot(v, v))
+        log_p_y = bare_values(self.log_p, y, "log_p", vector=False)
+        kinetic_rise = 0.5 * np.vecdot(w + v, w - v)
         log_ratio = log_p_y - state.log_p - kinetic_rise
 
-        diverged = broke | ~((log_ratio > -MAX_ENERGY_ERROR) & (log_ratio < np.inf))
-        if np.count_nonzero(diverged):
-            log_ratio[diverged] = -np.inf
+        diverged = broke  # The sum of squares is a quick way to see that all is well.
+        if np.count_nonzero(broke) or not log_ratio.dot(log_ratio) < MAX_ENERGY_ERROR:
+            failed = broke | ~((log_ratio > -MAX_ENERGY_ERROR) & (log_ratio < np.inf))
             outside = (log_p_y == -np.inf) & (kinetic_rise < MAX_ENERGY_ERROR)
-            diverged &= ~outside
+            log_ratio[failed], diverged = -np.inf, failed & ~outside
         proposal = State(y, log_p_y, grad=grad, diverged=diverged, log_ratio=log_ratio)
         return accept_with_gradient(state, proposal, rng)
+
+    def _choose_path(self, tuning: Any, rng: np.random.Generator) -> tuple[Any, int]:
+        """Return the step size and the number of steps of the next path."""
+        epsilon, n = tuning.step_size, tuning.n_steps
+        if not self.jitter:
+            return epsilon, n
+        spread = n // 2 if self.n_steps is None else n - 1
+        n = int(rng.integers(n - spread, n + spread + 1))
+        # An occasional short step lets a chain into the target's narrow corners.
+        careful = self.step_size is None and rng.random() < 0.1
+        return epsilon / 4 if careful else epsilon, n
 
 
 def leapfrog(
@@ -119,31 +127,24 @@ def leapfrog(
     """Follow each chain's path from the point `x`, whose gradient is `grad`.
 
     The momentum `v` has a row for each chain, in the metric's coordinates. Return the
-    last point, momentum and gradient, and whether the path broke: one that meets a NaN
-    or an overflow stops there, so that `grad_log_p` sees only finite points.
+    last point, momentum and gradient, and whether the path broke. One whose kinetic
+    energy would become NaN or overflow stops there, or `grad_log_p` would be given NaN.
     """
     shape, epsilon = x.shape, np.empty(v.shape)
     epsilon[:] = np.asarray(step_size)[..., None]  # Or each step would broadcast it.
-    x, half = x.reshape(v.shape), epsilon / 2
-    kick = half * metric.force(grad.reshape(v.shape))
-    broke = np.zeros(len(x), dtype=bool)
+    half, broke = epsilon / 2, np.zeros(len(x), dtype=bool)
 
-    def stop_unless_finite(rows: Array) -> None:
-        broke[~np.isfinite(rows).all(axis=1)] = True
-        epsilon[broke] = half[broke] = 0
+    def kick(v: Array, grad: Array, duration: Array) -> Array:
+        new = v + duration * metric.force(grad.reshape(v.shape))
+        if not math.isfinite(np.vdot(new, new)):
+            broke[~np.isfinite(np.vecdot(new, new))] = True
+            new[broke], epsilon[broke], half[broke] = v[broke], 0, 0
+        return new
 
-    for _ in range(n_steps):
-        v = v + kick
-        ahead = x + epsilon * metric.velocity(v)
-        if not all_finite(ahead):
-            stop_unless_finite(ahead)
-            ahead[broke] = x[broke]
-        x = ahead
-        grad = gradient(grad_log_p, x.reshape(shape))
-        force = metric.force(grad.reshape(v.shape))
-        if not all_finite(force):
-            stop_unless_finite(force)
-            force[broke] = 0
-        kick = half * force
-        v += kick
-    return x.reshape(shape), v, grad, broke
+    v = kick(v, grad, half)
+    for i in range(1, n_steps + 1):
+        x = x + (epsilon * metric.velocity(v)).reshape(shape)
+        grad = bare_gradient(grad_log_p, x)
+        # The half kick that ends one step and the one that starts the next are joined.
+        v = kick(v, grad, epsilon if i < n_steps else half)
+    return x, v, grad, broke

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import BatchFunction, log_density
+from ..batch import BatchFunction, bare_log_density, quietly
 from .gradient_kernel import MAX_ENERGY_ERROR, GradientKernel, accept_with_gradient
 from .gradient_tuning import Tuner
 from .hamiltonian import leapfrog
@@ -75,7 +75,7 @@ class Langevin(GradientKernel):
         )
         self.adjusted = adjusted
 
-    @np.errstate(over="ignore", invalid="ignore")
+    @quietly
     def step(self, state: State, rng: np.random.Generator) -> State:
         # The proposal is one leapfrog step with the momentum z, and it would take the
         # noise -w to come back. So the Hastings correction compares their densities.
@@ -84,7 +84,7 @@ class Langevin(GradientKernel):
         y, w, grad, broke = leapfrog(
             self.grad_log_p, state.x, z, state.grad, tuning.step_size, 1, tuning.metric
         )
-        log_p_y = log_density(self.log_p, y)
+        log_p_y = bare_log_density(self.log_p, y)
         log_ratio = log_p_y - state.log_p - 0.5 * np.sum(w**2 - z**2, axis=1)
 
         sound = ~broke & (log_ratio > -MAX_ENERGY_ERROR)

@@ -70,7 +70,7 @@ class Metric:
         support, whose edges confine the chains in a way that no gradient shows.
         """
         u, force, d = self.whiten(x), self.force(grad), x.shape[1]
-        var_u, var_force = np.mean(u**2, axis=0), np.mean(force**2, axis=0)
+        var_u, var_force = _mean_squares(u), _mean_squares(force)
         if not var_u.all():
             return self
         # First the scales alone. Where log_p is flat they would be infinite.
@@ -95,6 +95,10 @@ def coarse(ratio: Any) -> Any:
     return np.exp(np.log(ratio).round(4))
 
 
+def _mean_squares(rows: Array) -> Array:
+    return np.einsum("ij,ij->j", rows, rows) / len(rows)
+
+
 def _covariance(rows: Array) -> Array:
     """Add a little to the diagonal, so that unexplored directions stay as they are."""
     cov = rows.T @ rows / len(rows)
@@ -106,8 +110,8 @@ def longest_width(u: Array) -> float:
     # Find the direction in one half and measure it in the other, or in many dimensions
     # chance alone would make some direction look wide.
     first, second = np.array_split(u, 2)
-    widths = np.sqrt(np.mean(u**2, axis=0))
-    direction = first[np.argmax(np.sum(first**2, axis=1))]
+    widths = np.sqrt(_mean_squares(u))
+    direction = first[np.argmax(np.einsum("ij,ij->i", first, first))]
     if not direction.any():
         return float(widths.max())
     for _ in range(20):  # The power method.

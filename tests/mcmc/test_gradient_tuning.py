@@ -1,5 +1,7 @@
 """HMC and Langevin with no settings given."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import digamma
@@ -181,3 +183,59 @@ def test_a_flat_density_is_refused(kind):
 def test_a_density_that_is_upside_down_warns(kind):
     with pytest.raises(mc.MonteCarloWarning, match="Check its sign"):
         mc.sample(kind(np.square, lambda x: 2 * x), [0, 1], 5, warmup=250, rng=0)
+
+
+def path_lengths(chains, warmup, n_draws, **settings):
+    """Return each path's number of steps, and the settings that warm-up ended with."""
+    sd, calls, lengths = np.array([0.15, 1]), [], []
+
+    def grad_log_p(x):
+        calls.append(1)
+        return -x / sd**2
+
+    kernel = mc.HMC(lambda x: standard_log_p(x / sd), grad_log_p, mass=1, **settings)
+    state, rng = kernel.init(np.zeros((chains, 2))), np.random.default_rng(0)
+    for i in range(warmup + n_draws):
+        calls.clear()
+        state = kernel.step(state, rng)
+        lengths.append(len(calls))
+        if i < warmup:
+            state = kernel.adapt(state, i, warmup)
+    return np.array(lengths), state.tuning
+
+
+def test_a_learnt_length_varies_by_half_and_a_given_one_from_a_single_step():
+    lengths, tuning = path_lengths(4, 200, 300)
+    n = tuning.n_steps
+    assert n > 5 and set(lengths[200:]) == set(range(n - n // 2, n + n // 2 + 1))
+    assert set(path_lengths(4, 200, 300, n_steps=8)[0][200:]) == set(range(1, 16))
+
+
+def test_many_chains_warm_up_on_shorter_paths_and_learn_the_same_length():
+    (few, slow), (many, quick) = (path_lengths(n, 1000, 0) for n in (8, 200))
+    last_window, settling = slice(500, 700), slice(750, 1000)
+    assert many[last_window].mean() < 0.7 * few[last_window].mean()
+    assert many[settling].mean() == pytest.approx(quick.n_steps, rel=0.1)
+    # A quarter of a period in the widest direction, rounded up to whole steps.
+    for tuning in (slow, quick):
+        duration = tuning.step_size * (tuning.n_steps - 0.5)
+        assert duration == pytest.approx(np.pi / 2, rel=0.15)
+
+
+@pytest.mark.parametrize("jitter", [True, False])
+def test_the_occasional_short_step_frees_a_chain_from_a_steep_tail(jitter):
+    kernel = mc.HMC(lambda x: -(x**4), lambda x: -4 * x**3, jitter=jitter)
+    tuning = mc.sample(kernel, np.zeros(50), 1, warmup=300, rng=0).state.tuning
+    # From 4, a whole step of about 0.3 overshoots to -7, and the next one further.
+    state = replace(kernel.init(np.full(50, 4.0)), tuning=tuning)
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        state = kernel.step(state, rng)
+    assert np.all(np.abs(state.x) < 2) if jitter else np.all(state.x == 4)
+
+
+def test_shorter_paths_do_not_hold_back_chains_that_are_still_spreading_out():
+    sd = np.array([0.01, 0.1, 1])
+    kernel = mc.HMC(lambda x: standard_log_p(x / sd), lambda x: -x / sd**2, mass=1)
+    tuning = mc.sample(kernel, np.zeros((200, 3)), 1, warmup=400, rng=0).state.tuning
+    assert tuning.step_size * tuning.n_steps == pytest.approx(np.pi / 2, rel=0.1)

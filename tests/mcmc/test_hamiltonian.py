@@ -26,6 +26,12 @@ def glide(phase, step_size=0.1, n=7):
     return np.hstack(leapfrog(grad, x, v, grad(x), step_size, n, metric)[:2])
 
 
+def test_a_path_is_its_single_steps_joined():
+    start = np.random.default_rng(0).normal(size=(20, 4))
+    end = glide(glide(glide(start, n=1), n=1), n=1)
+    np.testing.assert_allclose(glide(start, n=3), end, atol=1e-12)
+
+
 def test_leapfrog_is_reversible():
     start, flip = np.random.default_rng(0).normal(size=(20, 4)), [1, 1, -1, -1]
     assert np.abs(glide(start) - start).max(axis=1).min() > 0.1

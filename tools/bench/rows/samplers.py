@@ -44,7 +44,7 @@ def random_walk(start: Start) -> Iterator[Row]:
             theirs.task("ensemble", move="StretchMove", **size),
             theirs.task("ensemble", move="DEMove", **size),
         ]
-        mine, stretch, differential = _race(case, tasks, 5)
+        mine, stretch, differential = _race(case, tasks, 9)
         work = f"Random walk, {case.name}"
         yield _row(work, "emcee", case, mine, stretch, 30)
         yield _row(work, "emcee, `DEMove`", case, mine, differential)
@@ -75,7 +75,7 @@ def _against_nuts(
     tasks = [ours.task("hmc", **size), theirs.task("nuts", chains=chains)]
     if chains > 4:  # Many chains learn together, so they need fewer steps to do it.
         tasks.append(ours.task("hmc", **size | {"warmup": 200}))
-    mine, nuts, *brief = _race(case, tasks, 5)
+    mine, nuts, *brief = _race(case, tasks, 15)
     cold = [Run(run.seconds + compiling, run.answer) for run in nuts]
     work = f"HMC, {chains} chains, {case.name}"
     name = f"NUTS, {'dense' if case.dense else 'diagonal'}"
