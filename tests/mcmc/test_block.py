@@ -108,7 +108,7 @@ def test_each_block_learns_its_own_scale(scan):
         mc.HMC(scaled, lambda x: grad_log_p(x / units) / units),
     ]
     kernel = mc.Gibbs([mc.Block(k, i) for i, k in enumerate(kernels)], scan)
-    chains = mc.sample(kernel, np.zeros((40, 3), int), 500, warmup=300, rng=0)
+    chains = mc.sample(kernel, np.zeros((40, 3), int), 1000, warmup=300, rng=0)
     assert agrees(
         chains.expect(lambda x: x * x[:, [1, 2, 2]] / units / units[[1, 2, 2]]),
         [0.5, 0.6, 1],
