@@ -47,7 +47,8 @@ class HMC(GradientKernel):
         Draw each path's number of steps evenly from 1 to ``2 * n_steps - 1``. Without
         this, a path that lasts a whole period of the motion ends where it began. A
         learnt `n_steps` already suits the target, so it varies only by half, either
-        way. If the step size is learnt, one path in ten takes steps a quarter as long.
+        way. If the step size is learnt, one path in ten takes steps a quarter as long,
+        and from 1 to `n_steps` of them if that is learnt too.
     target_acceptance : float
         What the learnt step size aims for. Raise it if there are divergences.
     check_gradient : bool
@@ -61,7 +62,7 @@ class HMC(GradientKernel):
     ... )
     >>> chains = mc.sample(kernel, np.ones((4, 2)), 1000, warmup=200, rng=0)
     >>> chains.expect(lambda x: x / sd), chains.divergences
-    (Estimate([-0.022 ± 0.014, 0.010 ± 0.013]), 0)
+    (Estimate([0.0084 ± 0.0092, 0.0146 ± 0.0099]), 0)
     >>> (np.diag(chains.state.tuning.mass) ** -0.5).round(2).tolist()
     [0.01, 100.0]
     """
@@ -108,11 +109,14 @@ class HMC(GradientKernel):
         epsilon, n = tuning.step_size, tuning.n_steps
         if not self.jitter:
             return epsilon, n
-        spread = n // 2 if self.n_steps is None else n - 1
-        n = int(rng.integers(n - spread, n + spread + 1))
-        # An occasional short step lets a chain into the target's narrow corners.
+        # Occasional short steps let a chain into the target's narrow corners. Where
+        # even those are unstable, only a path of very few can get it out again.
         careful = self.step_size is None and rng.random() < 0.1
-        return epsilon / 4 if careful else epsilon, n
+        if self.n_steps is not None:
+            fewest, most = 1, 2 * n - 1
+        else:
+            fewest, most = (1, n) if careful else (n - n // 2, n + n // 2)
+        return epsilon / 4 if careful else epsilon, int(rng.integers(fewest, most + 1))
 
 
 def leapfrog(

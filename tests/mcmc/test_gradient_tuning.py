@@ -207,7 +207,9 @@ def path_lengths(chains, warmup, n_draws, **settings):
 def test_a_learnt_length_varies_by_half_and_a_given_one_from_a_single_step():
     lengths, tuning = path_lengths(4, 200, 300)
     n = tuning.n_steps
-    assert n > 5 and set(lengths[200:]) == set(range(n - n // 2, n + n // 2 + 1))
+    assert n > 5 and lengths[200:].max() == n + n // 2
+    # Only the one path in ten that has short steps may have fewer.
+    assert 0 < np.mean(lengths[200:] < n - n // 2) < 0.1
     assert set(path_lengths(4, 200, 300, n_steps=8)[0][200:]) == set(range(1, 16))
 
 
