@@ -56,9 +56,9 @@ def long_walk(
             np.copyto(x, y, where=moves_by_row)
             np.putmask(log_p, moves, log_p_y)
             path[i], accepted[start + i] = x, moves
+            advance(1)
         as_points(x, x.shape, "kernel.step")  # A point that overflows stays infinite.
         draws[:, start : start + n] = path.swapaxes(0, 1)
-        advance(n)
     return State(x, log_p, moves, state.tuning)
 
 
