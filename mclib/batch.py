@@ -57,10 +57,8 @@ def pointwise(f: Callable[[Any], Any]) -> BatchFunction:
 
 
 def _bare_call(f: BatchFunction, x: Array, name: str) -> Array:
-    values = f(x.copy())  # The copy keeps our points safe from `x -= mean`.
-    if type(values) is not np.ndarray or values.dtype.kind != "f":
-        values = as_array(values, f"The result of {name}")
-    return values.astype(float)
+    # The copy keeps our points safe from `x -= mean`.
+    return as_array(f(x.copy()), f"The result of {name}").astype(float)
 
 
 _call = quietly(_bare_call)

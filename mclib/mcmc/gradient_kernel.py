@@ -9,7 +9,7 @@ from ..batch import BatchFunction, per_point
 from ..inputs import Array, as_finite, as_number, check_callable
 from .gradient import refuse_wrong_gradient, starting_gradient
 from .gradient_tuning import Tuner, Tuning
-from .kernel import State, draw_acceptance, starting_log_p
+from .kernel import State, accept_or_stay, starting_log_p
 from .mass import Metric
 
 #: A move whose energy error is above this has diverged.
@@ -75,14 +75,7 @@ def accept_with_gradient(
     state: State, proposal: State, rng: np.random.Generator
 ) -> State:
     """Accept or stay by ``proposal.log_ratio``, and keep the gradient that applies."""
-    accepted = draw_acceptance(proposal.log_ratio, rng)
-    rows = per_point(accepted, state.x)
-    return State(
-        np.where(rows, proposal.x, state.x),
-        np.where(accepted, proposal.log_p, state.log_p),
-        accepted,
-        state.tuning,
-        np.where(rows, proposal.grad, state.grad),
-        proposal.diverged,
-        proposal.log_ratio,
-    )
+    new = accept_or_stay(state, proposal.x, proposal.log_p, proposal.log_ratio, rng)
+    grad = np.where(per_point(new.accepted, state.x), proposal.grad, state.grad)
+    diverged, log_ratio = proposal.diverged, proposal.log_ratio
+    return State(new.x, new.log_p, new.accepted, new.tuning, grad, diverged, log_ratio)

@@ -166,10 +166,10 @@ class Tuner:
             if after > 0:
                 self.step_size = np.minimum(self.step_size * coarse(before / after), 2)
         if width := longest_width(self.metric.whiten(x)):
+            previous, self.duration = self.duration, math.pi / 2 * width
             # While the duration still grows, the chains need their whole paths.
-            steady = math.pi / 2 * width < 1.15 * self.duration < math.inf
+            steady = self.duration < 1.15 * previous < math.inf
             self.halves_paths = steady and moves >= enough
-            self.duration = math.pi / 2 * width
 
 
 def _pool(x: Array, grad: Array, moved: Array, metric: Metric) -> tuple[Array, Array]:

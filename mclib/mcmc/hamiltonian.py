@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import BatchFunction, bare_values, quietly
+from ..batch import BatchFunction, quietly
 from ..inputs import Array, as_count
-from .gradient import bare_gradient
+from .gradient import bare_gradient, raw_log_p
 from .gradient_kernel import MAX_ENERGY_ERROR, GradientKernel, accept_with_gradient
 from .kernel import State
 from .mass import Metric
@@ -92,7 +92,7 @@ class HMC(GradientKernel):
         y, w, grad, broke = leapfrog(
             self.grad_log_p, state.x, v, state.grad, epsilon, n, state.tuning.metric
         )
-        log_p_y = bare_values(self.log_p, y, "log_p", vector=False)
+        log_p_y = raw_log_p(self.log_p, y)
         kinetic_rise = 0.5 * np.vecdot(w + v, w - v)
         log_ratio = log_p_y - state.log_p - kinetic_rise
 

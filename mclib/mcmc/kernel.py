@@ -76,17 +76,12 @@ def starting_log_p(log_p: BatchFunction, x: Array, name: str = "log_p") -> Array
     return values
 
 
-def draw_acceptance(log_ratio: Array, rng: np.random.Generator) -> Array:
-    """Return True for each chain with probability ``min(1, exp(log_ratio))``."""
-    # Minus an exponential is the log of a uniform, with no risk of log(0).
-    return -rng.standard_exponential(len(log_ratio)) < log_ratio
-
-
 def accept_or_stay(
     state: State, y: Array, log_p_y: Array, log_ratio: Array, rng: np.random.Generator
 ) -> State:
     """Move each chain to its `y` with probability ``min(1, exp(log_ratio))``."""
-    accepted = draw_acceptance(log_ratio, rng)
+    # Minus an exponential is the log of a uniform, with no risk of log(0).
+    accepted = -rng.standard_exponential(len(y)) < log_ratio
     return State(
         np.where(per_point(accepted, y), y, state.x),
         np.where(accepted, log_p_y, state.log_p),
